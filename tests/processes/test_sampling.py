@@ -1,5 +1,8 @@
 """The grids and the sizes that a sampler takes."""
 
+import threading
+import time
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -62,3 +65,42 @@ def test_a_draw_that_raises_stop_iteration_gives_no_paths(workers):
 
     with pytest.raises((RuntimeError, StopIteration)):
         Exhausted().sample(4096, 100, workers=workers)
+
+
+class Counting(wl.Process):
+    """Each path is one uniform number, held. It notes each call, and the thread that made it."""
+
+    def __init__(self):
+        self.callers = []
+
+    def draw(self, times, paths, rng):
+        self.callers.append(threading.current_thread())
+        return np.outer(rng.random(paths), np.ones_like(times))
+
+
+@pytest.mark.parametrize("workers", [2, 3, 50])
+def test_threads_draw_each_block_once(workers):
+    alone, shared = Counting(), Counting()
+    expected = alone.sample(4096, 101, rng=0, workers=1).values
+    assert (shared.sample(4096, 101, rng=0, workers=workers).values == expected).all()
+    assert len(shared.callers) == len(alone.callers) > 3
+    assert set(alone.callers) == {threading.current_thread()}
+
+
+@pytest.mark.parametrize("fails_here", [True, False], ids=["the caller", "another thread"])
+def test_an_interrupt_in_one_thread_stops_the_others(fails_here):
+    caller, has_failed, blocks = threading.current_thread(), threading.Event(), 2000
+
+    class Interrupted(Counting):
+        def draw(self, times, paths, rng):
+            if (threading.current_thread() is caller) == fails_here:
+                has_failed.set()
+                raise KeyboardInterrupt
+            has_failed.wait()
+            time.sleep(0.001)
+            return super().draw(times, paths, rng)
+
+    process = Interrupted()
+    with pytest.raises(KeyboardInterrupt):
+        process.sample(2**14, 2 * blocks, workers=2)
+    assert len(process.callers) < blocks / 2

@@ -6,6 +6,7 @@ the same whichever thread or machine draws them.
 
 import math
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -68,14 +69,13 @@ def fill(sampler: Sampler, seed: list[int], numbers: range, workers: int | None)
     """The paths with these numbers, which must start at a block's boundary."""
     values = np.empty((len(numbers), *sampler.shape))
 
-    def fill_block(start: int) -> int:
+    def fill_block(start: int) -> None:
         sequence = np.random.SeedSequence(seed, spawn_key=(numbers[start] // sampler.block,))
         target = values[start : start + sampler.block]
         drawn = sampler.draw(len(target), np.random.Generator(np.random.SFC64(sequence)))
         if np.shape(drawn) != target.shape:
             raise ValueError(f"draw must return the shape {target.shape}, not {np.shape(drawn)}")
         target[...] = drawn
-        return len(target)
 
     starts = range(0, len(numbers), sampler.block)
     threads = (
@@ -84,11 +84,32 @@ def fill(sampler: Sampler, seed: list[int], numbers: range, workers: int | None)
         else _validation.count(workers, "workers", minimum=1)
     )
     with _progress.bar(len(numbers), "path") as advance:
-        if min(threads, len(starts)) == 1:
-            for start in starts:
-                advance(fill_block(start))
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                for count in pool.map(fill_block, starts):
-                    advance(count)
+        _share(fill_block, starts, min(threads, len(starts)), advance)
     return values
+
+
+def _share(
+    work: Callable[[int], None], starts: range, threads: int, advance: Callable[[int], None]
+) -> None:
+    """Do the work at each start, on this thread and `threads - 1` others.
+
+    Each takes the next start itself: waking a thread to hand it one costs a tenth of a block.
+    """
+    stops = [None] * threads
+    waiting = deque([*starts, *stops])
+
+    def take_turns(report: Callable[[int], None]) -> None:
+        reached = 0
+        try:
+            while (start := waiting.popleft()) is not None:
+                report(start - reached)
+                reached = start
+                work(start)
+        finally:
+            waiting.extendleft(stops)  # after an error or an interrupt, the others stop too
+
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(take_turns, lambda _: None) for _ in range(threads - 1)]
+        take_turns(advance)
+    for other in others:
+        other.result()
