@@ -1,7 +1,7 @@
-"""What import-linter's layers leave open: cycles within a folder, and underscore names."""
+"""What import-linter's layers leave open: cycles within a folder, and names."""
 
 import ast
-from collections import defaultdict
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -10,6 +10,16 @@ import grimp
 import wicklib
 
 PACKAGE = Path(wicklib.__file__).parent
+MODULES = [file for file in PACKAGE.rglob("*.py") if not file.stem.startswith("__")]
+
+
+def test_no_two_modules_share_a_name_even_in_the_plural():
+    names = Counter(file.stem.removesuffix("s") for file in MODULES)
+    assert len(names) > 100 and not [name for name, copies in names.items() if copies > 1]
+
+
+def test_a_folder_holds_a_dozen_modules_at_most():
+    assert max(Counter(file.parent for file in MODULES).values()) <= 12
 
 
 def test_no_module_is_in_an_import_cycle():

@@ -18,12 +18,12 @@ from wicklib.integrals.pathwise import wick_integral, wick_sum
 from wicklib.laws.appell_series import appell_series
 from wicklib.laws.law import Law
 from wicklib.processes.families.fractional import FractionalBrownian
-from wicklib.processes.families.gaussian import GaussianProcess
-from wicklib.processes.families.grey.process import GreyBrownian
+from wicklib.processes.families.gaussian_process import GaussianProcess
+from wicklib.processes.families.grey.grey_brownian import GreyBrownian
 from wicklib.processes.families.mixture import GaussianMixture
-from wicklib.processes.families.polynomial.process import PolynomialProcess
-from wicklib.processes.families.rosenblatt.process import Rosenblatt
-from wicklib.processes.families.second_chaos import SecondChaosProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
+from wicklib.processes.families.rosenblatt.rosenblatt_process import Rosenblatt
+from wicklib.processes.families.second_chaos_process import SecondChaosProcess
 from wicklib.processes.paths import Paths
 from wicklib.processes.process import Process
 

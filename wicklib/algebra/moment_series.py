@@ -25,7 +25,7 @@ _RESULT_DIGITS = 20  # a few past a double, as the result enters further sums
 _LATEST_PEAK = 100  # terms that still grow past this order will not fall in time
 
 
-class Moments(NamedTuple):
+class MomentTable(NamedTuple):
     """The moments of X - centre on a closure of indices, and whether they come from floats."""
 
     table: Table
@@ -33,7 +33,7 @@ class Moments(NamedTuple):
     from_floats: bool
 
 
-MomentsOn = Callable[[Sequence[Index]], Moments]
+MomentsOn = Callable[[Sequence[Index]], MomentTable]
 
 
 def tilted_moment(moments_of: MomentsOn, index: Index, rate: Rate, limit: float) -> sp.Expr:
@@ -60,7 +60,7 @@ def tilted_moment(moments_of: MomentsOn, index: Index, rate: Rate, limit: float)
 
 def _terms(
     moments_of: MomentsOn, index: Index, rate: Rate, order: int
-) -> tuple[list[sp.Expr], Moments]:
+) -> tuple[list[sp.Expr], MomentTable]:
     """The terms with each |J| up to `order`, and the moments that they are made from."""
     axes = [axis for axis, r in enumerate(rate) if r != 0]
     shifted = {}

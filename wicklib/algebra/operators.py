@@ -147,7 +147,7 @@ class Operators:
             given = moment_series.tilted_moment(self._moments_about_mean, index, rate, self.limit)
         return read_value(given, f"E[X^{index} exp(r.X)] at r = {rate}")
 
-    def _moments_about_mean(self, indices: Sequence[Index]) -> moment_series.Moments:
+    def _moments_about_mean(self, indices: Sequence[Index]) -> moment_series.MomentTable:
         """About the mean if the law knows its cumulants, and about 0 if it knows its moments."""
         own = Operators(self.model, self.variables, self.limit)  # to see whether it meets floats
         values, centre = own._values(indices, self._origin), self._origin
@@ -156,7 +156,7 @@ class Operators:
             centre = tuple(values.pop(unit, sp.S.Zero) for unit in units)
         mgf = own._expansion_of([], self._origin, indices, values)
         table = {index: mgf.ring.expression(m) for index, m in mgf.moments().items()}
-        return moment_series.Moments(table, centre, own.met_floats)
+        return moment_series.MomentTable(table, centre, own.met_floats)
 
     def _use(self, value: Value) -> sp.Expr:
         """A value of the model, once it is free of the variables and its floats are noted."""

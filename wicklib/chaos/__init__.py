@@ -4,8 +4,8 @@ A kernel is a `Tensor`, or anything that makes one: nested lists, an array, a Sy
 """
 
 from wicklib.chaos.contractions import contract, cumulant, moment, wick
+from wicklib.chaos.graph_sums import cumulant_by_cycles, wick_by_forests
 from wicklib.chaos.graphs import Multigraph, collapse, cycles, forests
-from wicklib.chaos.second import cumulant_by_cycles, wick_by_forests
 from wicklib.chaos.tensor import Tensor
 
 __all__ = [

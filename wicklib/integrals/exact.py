@@ -12,7 +12,7 @@ from wicklib.integrals import time_integral
 from wicklib.integrals.integrand.one_form import Integrand, OneForm, Variables, read
 from wicklib.integrals.problem import require_admitted, scattered
 from wicklib.processes import access
-from wicklib.processes.families.polynomial.process import PolynomialProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 from wicklib.processes.process import listed, read_time
 
 _TESTED_TIMES = 257  # at which a type that depends on time is evaluated

@@ -21,7 +21,7 @@ from wicklib.algebra.recursion import Index, index_factorial
 from wicklib.integrals.integrand.one_form import Integrand, rough_piece
 from wicklib.integrals.problem import Problem
 from wicklib.integrals.scheme import Rule
-from wicklib.processes.families.augmented import Frozen, Term, freeze
+from wicklib.processes.families.augmented import Frozen, TermIndex, freeze
 from wicklib.processes.paths import Paths
 from wicklib.processes.process import Process
 
@@ -187,7 +187,7 @@ def with_frozen_scheme(problem: Problem) -> Problem:
 
 def _weights(
     process: Frozen,
-    terms: Collection[Term],
+    terms: Collection[TermIndex],
     ends: int,
     _: Process,
     index: Index,

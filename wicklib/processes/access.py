@@ -20,7 +20,7 @@ from wicklib._validation import Scalar
 from wicklib.algebra.recursion import Index
 from wicklib.laws.law import Law
 from wicklib.processes import arguments
-from wicklib.processes.families.polynomial.process import PolynomialProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 from wicklib.processes.paths import Paths
 from wicklib.processes.process import Process
 from wicklib.processes.sampling import Sampler

@@ -21,10 +21,10 @@ import sympy as sp
 from wicklib._numbers import Floats
 from wicklib.algebra import exponentials
 from wicklib.integrals.corrections import (
+    along_gaussian,
     closed_form,
     conditions,
     cumulant_series,
-    gaussian,
     multiplier,
     rates,
     refusals,
@@ -40,10 +40,10 @@ def applicable(problem: Problem) -> Iterator[Route]:
     if problem.integrand.is_polynomial:
         yield cumulant_series.finite
         return
-    if gaussian.is_ito_sum(problem):
-        yield gaussian.no_correction
-    if gaussian.is_smooth(problem):
-        yield gaussian.one_term
+    if along_gaussian.is_ito_sum(problem):
+        yield along_gaussian.no_correction
+    if along_gaussian.is_smooth(problem):
+        yield along_gaussian.one_term
     if rates.suit_closed_form(problem):
         yield closed_form.within_radius
     if rates.pass_the_radius(problem):

@@ -17,7 +17,7 @@ from wicklib._validation import Scalar
 from wicklib.algebra import exponentials, growth, recursion, rings
 from wicklib.algebra.exponentials import ExponentialPolynomial
 from wicklib.algebra.recursion import Index
-from wicklib.integrals.integrand import evaluation, python_function
+from wicklib.integrals.integrand import on_arrays, python_function
 from wicklib.processes import access
 from wicklib.processes.process import Process
 
@@ -151,11 +151,11 @@ class Integrand:
                 f"the integrand has the free symbol {', '.join(sorted(map(str, free)))}; "
                 "substitute a number for it, or, if it is the time, name it with time="
             )
-        return evaluation.compiled(g, self.arguments)
+        return on_arrays.compiled(g, self.arguments)
 
     def values(self, g: sp.Expr, point: Iterable[ArrayLike], times: ArrayLike) -> NDArray[Any]:
         """The values of g, real or complex, which need not be finite."""
-        return evaluation.values(g, self.arguments, *point, times)
+        return on_arrays.values(g, self.arguments, *point, times)
 
     def on_line(self, points: Floats) -> Floats:
         """The values of a function of x, which need not be finite."""

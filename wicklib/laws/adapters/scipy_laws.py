@@ -12,7 +12,7 @@ from wicklib import _validation
 from wicklib._numbers import Floats
 from wicklib.algebra.model import LawModel
 from wicklib.laws.models import named
-from wicklib.laws.models.by_density import inversion
+from wicklib.laws.models.by_density import draws
 from wicklib.laws.models.by_density.density import QUANTILES, Density
 from wicklib.laws.models.by_density.moments import ByDensity
 from wicklib.laws.models.empirical import Empirical
@@ -108,7 +108,7 @@ def _frozen(frozen: Distribution) -> LawModel:
         model = WithSampler(Empirical(family.xk, 1, probabilities=family.pk), draw)
     else:
         density = _frozen_density(standard)
-        sampler = partial(inversion.draw, density) if _has_only_a_density(family) else draw
+        sampler = partial(draws.draw, density) if _has_only_a_density(family) else draw
         model = WithSampler(ByDensity(density, f"scipy.stats.{family.name}"), sampler)
     loc, scale = (_validation.parameter(value, "loc or scale") for value in (loc, scale))
     return affine(model, shift=loc, scale=scale)

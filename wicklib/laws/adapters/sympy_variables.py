@@ -15,7 +15,7 @@ from sympy.stats.sampling.sample_scipy import do_sample_scipy
 from wicklib import _numbers
 from wicklib._numbers import Floats
 from wicklib.laws.adapters.sympy_families import SAMPLERS, SUPPORTS
-from wicklib.laws.models.by_density import inversion
+from wicklib.laws.models.by_density import draws
 from wicklib.laws.models.by_density.density import Density
 
 _DIGITS = 30  # to which a constant is evaluated
@@ -126,5 +126,5 @@ def _draw_one(variable: RandomSymbol, size: int, rng: np.random.Generator) -> Fl
         return np.asarray(sampler(rng, size, *map(float, distribution.args)), dtype=float)
     general = map(do_sample_scipy.dispatch, (object, SingleContinuousDistribution))
     if do_sample_scipy.dispatch(type(distribution)) in general:
-        return inversion.draw(density_of(variable), size, rng)
+        return draws.draw(density_of(variable), size, rng)
     return np.asarray(distribution.sample((size,), seed=rng), dtype=float)

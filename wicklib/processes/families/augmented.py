@@ -13,14 +13,14 @@ from wicklib._validation import Scalar
 from wicklib.algebra.recursion import Index, index_factorial
 from wicklib.processes.arguments import Components
 from wicklib.processes.families.mixture import Mixture
-from wicklib.processes.families.polynomial.process import PolynomialProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 from wicklib.processes.families.rosenblatt import fixed_times as rosenblatt
-from wicklib.processes.families.rosenblatt.process import Rosenblatt
-from wicklib.processes.families.second_chaos import SecondChaosProcess
+from wicklib.processes.families.rosenblatt.rosenblatt_process import Rosenblatt
+from wicklib.processes.families.second_chaos_process import SecondChaosProcess
 from wicklib.processes.process import Process, listed
 from wicklib.processes.verify import inheritance
 
-Term = tuple[Index, int]  # the variables of a cumulant, and the component of its step
+TermIndex = tuple[Index, int]  # the variables of a cumulant, and the component of its step
 
 _MOST_CALLS = 10**6  # of a user's `cumulant`: about a minute if it computes with SymPy
 
@@ -51,7 +51,7 @@ class Frozen(Process):
         u, v = times[:-1], times[1:]
         return (self.with_step(index, component, u, v) - self.with_step(index, component, v, u)) / 2
 
-    def require_affordable(self, terms: Collection[Term], steps: int, *, ends: int) -> None:
+    def require_affordable(self, terms: Collection[TermIndex], steps: int, *, ends: int) -> None:
         """Refuse work that cannot finish. A sum uses 1 or 2 `ends` of a step, and the formula 0."""
         looped = [term for term in terms if self._is_looped(term[0])]
         each = [2 * ends or (1 if self._is_symmetric(*term) else 4) for term in looped]
@@ -114,7 +114,7 @@ class _FrozenPolynomial(Frozen):
             components = [p for time in every for p in process._at(time)]
             self._whole = PolynomialProcess(components, process.reference, now)
 
-    def require_affordable(self, terms: Collection[Term], steps: int, *, ends: int) -> None:
+    def require_affordable(self, terms: Collection[TermIndex], steps: int, *, ends: int) -> None:
         """The algebra has a limit of its own, and the steps cost little."""
 
     def _at_several_times(self, index: Index, component: int, u: Floats, v: Floats) -> Floats:
@@ -126,7 +126,7 @@ class _FrozenMixture(Frozen):
 
     process: Mixture
 
-    def require_affordable(self, terms: Collection[Term], steps: int, *, ends: int) -> None:
+    def require_affordable(self, terms: Collection[TermIndex], steps: int, *, ends: int) -> None:
         """The steps cost little."""
 
     def _at_several_times(self, index: Index, component: int, u: Floats, v: Floats) -> Floats:
@@ -160,7 +160,7 @@ class _FrozenRosenblatt(Frozen):
             values.append(rosenblatt.with_step(self.process.hurst, times, *sorted((here, there))))
         return np.sign(v - u) * values
 
-    def require_affordable(self, terms: Collection[Term], steps: int, *, ends: int) -> None:
+    def require_affordable(self, terms: Collection[TermIndex], steps: int, *, ends: int) -> None:
         cost = sum(
             rosenblatt.quadrature_cost([n for n in index if n]) * ((ends or 2) if index[0] else 1)
             for index, _ in terms

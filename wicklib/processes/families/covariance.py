@@ -24,7 +24,7 @@ _LOST = 1e-3  # a root that misses this much of a variance has rounded that vari
 _VANISHING = 1e-8  # a variance this small beside its neighbours in time is a rounded zero
 
 
-class Moments(PicklesFormulae):
+class CovarianceAndMean(PicklesFormulae):
     """The covariance and mean functions of a Gaussian process, as the user wrote them."""
 
     def __init__(

@@ -24,7 +24,7 @@ from wicklib.laws.law import Law
 from wicklib.processes.arguments import Components, read_cgf_point, read_horizon, require_finite_cgf
 from wicklib.processes.families.family import Family
 from wicklib.processes.families.polynomial import time_functions
-from wicklib.processes.families.polynomial.process import PolynomialProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 from wicklib.processes.process import Process, listed
 from wicklib.processes.sampling import Sampler, path_shape
 from wicklib.processes.verify import stated_cgf

@@ -11,7 +11,13 @@ from wicklib._numbers import Floats
 from wicklib.algebra.model import MissingMoment, Rate, Value
 from wicklib.algebra.recursion import Index
 from wicklib.laws.models.by_density.density import QUANTILES, Density
-from wicklib.laws.models.by_density.quadrature import TOLERANCE, Mean, Quadrature, Term, TooSlow
+from wicklib.laws.models.by_density.quadrature import (
+    TOLERANCE,
+    Mean,
+    Quadrature,
+    TiltedPower,
+    TooSlow,
+)
 from wicklib.laws.models.centred import Centred
 
 
@@ -60,7 +66,9 @@ class ByDensity(Centred):
         what = f"E[X^{order} exp(r X)] at r = {rate:g}" if rate else f"the moment of order {order}"
         function = self._function or (lambda x: x)
         try:
-            mean = self._quadrature.mean(Term(lambda x: function(x) - self._centre, order, rate))
+            mean = self._quadrature.mean(
+                TiltedPower(lambda x: function(x) - self._centre, order, rate)
+            )
         except TooSlow as error:
             raise self._not_computed(what, str(error)) from None
         if np.isinf(mean.size):

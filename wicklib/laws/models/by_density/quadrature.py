@@ -33,7 +33,7 @@ class TooSlow(ValueError):
 
 
 @dataclass(frozen=True)
-class Term:
+class TiltedPower:
     """The function base(x)^power exp(rate (x - centre)), whose mean is wanted."""
 
     base: Callable[[Floats], Floats]
@@ -78,7 +78,7 @@ class Quadrature:
             is_discrete=self._density.is_discrete,
         )
 
-    def mean(self, term: Term) -> Mean:
+    def mean(self, term: TiltedPower) -> Mean:
         """The mean, whose error includes any mass that is missing."""
         self._deadline = time.thread_time() + _LONGEST
         with np.errstate(all="ignore"):
@@ -107,14 +107,14 @@ class Quadrature:
 
     def mass_between(self, a: float, b: float) -> float:
         """The mass of one panel, even if the density has a pole at an end."""
-        return self._panel(Term(np.ones_like, 0), a, b, log_unit=0)[1]
+        return self._panel(TiltedPower(np.ones_like, 0), a, b, log_unit=0)[1]
 
     def _is_total_mass_one(self, mass: Mean) -> bool:
         return bool(abs(mass.value - 1) <= TOLERANCE + self._rounding)
 
     def _total_mass(self) -> Mean:
         def integrate() -> Mean:
-            value, size, error, log_unit = self._integral(Term(np.ones_like, 0))
+            value, size, error, log_unit = self._integral(TiltedPower(np.ones_like, 0))
             unit = np.exp(log_unit)
             return Mean(unit * value, unit * size, unit * error, log_unit=0)
 
@@ -153,11 +153,11 @@ class Quadrature:
             self._heights[x] = self._log_before_deadline(np.array([x]))[0]
         return self._heights[x]
 
-    def _log_modulus(self, term: Term, x: Floats) -> Floats:
+    def _log_modulus(self, term: TiltedPower, x: Floats) -> Floats:
         growth = term.rate.real * (x - self.centre)
         return growth + term.power * np.log(np.abs(term.base(x))) if term.power else growth
 
-    def _integral(self, term: Term) -> Mean:
+    def _integral(self, term: TiltedPower) -> Mean:
         ladders = {}
         for side, tail in self.tails.items():
             log_terms = self._log_modulus(term, self.centre + side * tail.distances) + tail.heights
@@ -186,12 +186,12 @@ class Quadrature:
         value, size, error = map(sum, zip(*parts, strict=True))
         return Mean(complex(value), size if np.isfinite(size) else np.nan, error, log_unit)
 
-    def _phase(self, term: Term, x: Floats) -> Floats:
+    def _phase(self, term: TiltedPower, x: Floats) -> Floats:
         """The term over its modulus."""
         signs = np.nan_to_num(np.sign(term.base(x))) ** term.power
         return signs * np.exp(1j * term.rate.imag * (x - self.centre)) if term.rate.imag else signs
 
-    def _summands(self, term: Term) -> tuple[Floats, Floats]:
+    def _summands(self, term: TiltedPower) -> tuple[Floats, Floats]:
         """The integers in the window, and the logarithm of each one's part of the size."""
         if not self._density.is_discrete:
             return np.empty(0), np.empty(0)
@@ -241,7 +241,7 @@ class Quadrature:
         return (low - 1, high + 1) if self._density.is_discrete else (low, high)
 
     def _panel(
-        self, term: Term, a: float, b: float, log_unit: float
+        self, term: TiltedPower, a: float, b: float, log_unit: float
     ) -> tuple[complex, float, float]:
         """The integrals of the term and of its modulus over [a, b], and their error."""
 

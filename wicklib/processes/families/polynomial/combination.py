@@ -20,7 +20,7 @@ from wicklib.processes.arguments import read_cgf_point, require_finite_cgf
 from wicklib.processes.families.family import Family
 from wicklib.processes.families.polynomial import exact_cgf, time_functions
 from wicklib.processes.families.polynomial.exact_cgf import Formula, Gaussians, Quadratic
-from wicklib.processes.families.polynomial.monomials import Expansion, expansion
+from wicklib.processes.families.polynomial.monomials import Monomials, expansion
 from wicklib.processes.process import listed
 from wicklib.processes.sampling import Sampler, path_shape
 
@@ -35,7 +35,7 @@ class Combination(Family):
     _time: sp.Symbol
 
     @cached_property
-    def _expansion(self) -> Expansion:
+    def _expansion(self) -> Monomials:
         return expansion(self._polynomials, self._law)
 
     @property

@@ -12,7 +12,7 @@ from wicklib.algebra.rings import monomial, polynomial_terms
 from wicklib.laws.law import Law
 
 
-class Expansion(NamedTuple):
+class Monomials(NamedTuple):
     """The components as combinations of monomials in the variables less `centre`.
 
     `terms` has the powers of each monomial, with its coefficient in each component. `parts` adds up
@@ -25,7 +25,7 @@ class Expansion(NamedTuple):
     parts: dict[int, sp.Expr]
 
 
-def expansion(polynomials: Sequence[sp.Expr], law: Law) -> Expansion:
+def expansion(polynomials: Sequence[sp.Expr], law: Law) -> Monomials:
     """About the mean, since the monomials of (y - 5000)^2 cancel; or about 0 if that is simpler.
 
     Linear terms cannot cancel in a cumulant, and nor can a single monomial.
@@ -42,7 +42,7 @@ def expansion(polynomials: Sequence[sp.Expr], law: Law) -> Expansion:
 
 def _about(
     centre: Sequence[sp.Expr], polynomials: Sequence[sp.Expr], variables: Sequence[sp.Symbol]
-) -> Expansion:
+) -> Monomials:
     shift = {x: x + c for x, c in zip(variables, centre, strict=True)}
     found = [_coefficients(_numbers.exact(p).xreplace(shift), variables) for p in polynomials]
     powers = sorted(set().union(*found)) or [(0,) * len(variables)]
@@ -55,7 +55,7 @@ def _about(
             factor = sp.factor_terms(next(c for c in row if c != 0)).as_coeff_Mul()[0]
             first, unit = firsts.setdefault(tuple(c / factor for c in row), (position, factor))
             parts[first] += factor / unit * monomial(deviations, index)
-    return Expansion(centre, terms, parts)
+    return Monomials(centre, terms, parts)
 
 
 def _coefficients(p: sp.Expr, variables: Sequence[sp.Symbol]) -> dict[Index, sp.Expr]:

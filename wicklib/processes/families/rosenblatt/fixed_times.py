@@ -15,7 +15,7 @@ from wicklib._numbers import Floats
 from wicklib.algebra import recursion
 from wicklib.laws.models.second_chaos.words import word_sum
 from wicklib.processes.families.rosenblatt import joint
-from wicklib.processes.families.rosenblatt.process import Rosenblatt
+from wicklib.processes.families.rosenblatt.rosenblatt_process import Rosenblatt
 
 CLOSED_ORDER = 4  # past it, the relations in `at_two_times` are fewer than the unknowns
 MOST_QUADRATURES = 15_000  # under a minute

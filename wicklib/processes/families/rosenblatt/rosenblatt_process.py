@@ -15,7 +15,7 @@ from wicklib.algebra.recursion import Index
 from wicklib.numerics import logarithms
 from wicklib.processes.arguments import Components, read_horizon, require_finite_cgf
 from wicklib.processes.families.fractional import FractionalBrownian
-from wicklib.processes.families.rosenblatt import increments, joint, sampler
+from wicklib.processes.families.rosenblatt import increments, joint, squared_noise
 from wicklib.processes.families.rosenblatt.spectrum import TRUSTED, asymptote, spectrum
 from wicklib.processes.families.self_similar import SelfSimilar, UnitLaw
 from wicklib.processes.sampling import Sampler
@@ -173,7 +173,7 @@ class Rosenblatt(SelfSimilar):
         >>> float(wl.Rosenblatt(0.7).marginal(1).cdf(0).round(8))
         0.61690059
         """
-        from wicklib.processes.families.rosenblatt.marginal import frozen
+        from wicklib.processes.families.rosenblatt.as_scipy import frozen
 
         time = _validation.real(time, "the time", sign="positive")
         return frozen(self._hurst, time**self._hurst)
@@ -211,7 +211,7 @@ class Rosenblatt(SelfSimilar):
         if steps > _MOST_BIAS_STEPS:
             raise ValueError(f"{steps:,} steps are past the limit of {_MOST_BIAS_STEPS:,}")
         exact = float(self._unit_law.cumulant((3,)))
-        return sampler.third_cumulant(self._hurst, steps) / exact - 1
+        return squared_noise.third_cumulant(self._hurst, steps) / exact - 1
 
     def radius(self, horizon: float) -> float:
         return spectrum(self._hurst).radius / read_horizon(horizon) ** self._hurst
@@ -286,7 +286,7 @@ class Rosenblatt(SelfSimilar):
         return theta * increments.tilted(self._hurst, u, v, across - variance, z)
 
     def _sampler_formula(self, times: Floats) -> Sampler:
-        return sampler.sampler(self._hurst, times)
+        return squared_noise.sampler(self._hurst, times)
 
     def __repr__(self) -> str:
         return f"Rosenblatt({self._hurst!r})"

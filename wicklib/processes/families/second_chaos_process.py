@@ -22,7 +22,7 @@ from wicklib.laws.models.second_chaos.words import word_sum
 from wicklib.processes.arguments import Components, read_time
 from wicklib.processes.families.polynomial import time_functions
 from wicklib.processes.families.polynomial.exact_cgf import Quadratic
-from wicklib.processes.families.polynomial.process import PolynomialProcess
+from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 
 _MOST_WORDS = 2**16  # sums of products of kernels in one cumulant, which take minutes
 

@@ -13,7 +13,7 @@ from wicklib._numbers import Floats
 from wicklib._validation import Scalar
 from wicklib.algebra.recursion import Index
 from wicklib.processes.arguments import Components
-from wicklib.processes.families.covariance import Moments, root
+from wicklib.processes.families.covariance import CovarianceAndMean, root
 from wicklib.processes.families.family import Family
 from wicklib.processes.process import OnTimes
 from wicklib.processes.sampling import Sampler, path_shape
@@ -69,7 +69,7 @@ class GaussianProcess(Family):
     def __init__(
         self, covariance: Callable[[Any, Any], Any], *, mean: Callable[[Any], Any] | None = None
     ) -> None:
-        self._moments = Moments(covariance, mean)
+        self._moments = CovarianceAndMean(covariance, mean)
         self.dimension = self._moments.dimension
 
     def cumulant(self, *times: Scalar, components: Components = None) -> sp.Expr:
