@@ -1,7 +1,7 @@
 """Rosenblatt cumulants of the position, a step, and values at fixed times.
 
-Two times and an order up to four have a closed form. The rest are cyclic integrals, as in `joint`,
-but with the step as one of the variables, so that no two large cumulants are subtracted.
+Two times and an order up to four have a closed form. The rest are the integrals of `joint`,
+with the step as one of the variables, so that no two large cumulants are subtracted.
 """
 
 import math
@@ -12,8 +12,6 @@ from functools import lru_cache
 import numpy as np
 
 from wicklib._numbers import Floats
-from wicklib.algebra import recursion
-from wicklib.laws.models.second_chaos.words import word_sum
 from wicklib.processes.families.rosenblatt import joint
 from wicklib.processes.families.rosenblatt.rosenblatt_process import Rosenblatt
 
@@ -57,25 +55,5 @@ def with_step(hurst: float, times: tuple[float, ...], start: float, end: float) 
     """The cumulant of X at two or more `times` and of X_end - X_start, for start < end."""
     if min(times) == 0:
         return 0.0
-    copies = Counter(times)
-    coarse, fine = (_trace(hurst, copies, start, end, cells) for cells in (_CELLS // 2, _CELLS))
-    trace = fine + (fine - coarse) / 3  # the error is of second order
+    trace = joint.trace_with_step(hurst, Counter(times), start, end, _CELLS)
     return 2 ** len(times) * math.factorial(len(times)) * trace
-
-
-def _trace(hurst: float, copies: dict[float, int], start: float, end: float, cells: int) -> float:
-    """The trace of the product of the variables' kernels, averaged over their orderings."""
-    ends = sorted({0.0, start, end, *copies})
-    kernel = joint.graded_kernel(hurst, ends, cells)
-    step = slice(ends.index(start) * cells, ends.index(end) * cells)
-    sizes, top = [ends.index(time) * cells for time in copies], tuple(copies.values())
-
-    def append(word: Floats, k: int) -> Floats:
-        return word[:, : sizes[k]] @ kernel[: sizes[k]]
-
-    # The trace is cyclic, so every product may start with the step.
-    words, order = word_sum(top, {(0,) * len(top): kernel[step]}, append), sum(top) + 1
-    trace = np.trace(words[:, step]) * recursion.index_factorial(top) / math.factorial(order - 1)
-    if end <= min(copies):  # all the variables then share the high frequencies that cells miss
-        trace += joint.missed(hurst, kernel[step, step], end - start, order)
-    return float(trace)

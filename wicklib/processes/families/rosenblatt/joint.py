@@ -14,7 +14,7 @@ from wicklib.processes.families.rosenblatt.spectrum import sigma, spectrum
 
 MOST_TIMES = 8
 _MOST_SUMS = 2000  # over words, each of which holds a matrix
-_CELLS = (80, 160)  # between two times: a coarse and a fine division, to extrapolate from
+_CELLS = 160  # between two times
 _GRADING = 4  # the power by which cells shrink towards a time
 _FAR = 20  # widths; from here on, Gauss's two points average the kernel over a cell to 1e-7
 
@@ -38,7 +38,7 @@ def _cell_matrix(hurst: float, starts: Floats, offsets: Floats, widths: Floats) 
     return sigma(hurst) * np.where(is_far, far, near) * np.sqrt(narrow / wide)
 
 
-def graded_kernel(hurst: float, ends: Sequence[float], cells: int) -> Floats:
+def _graded_kernel(hurst: float, ends: Sequence[float], cells: int) -> Floats:
     """The kernel's matrix on `cells` cells between each two consecutive `ends`, in that order."""
     starts, offsets, widths = [], [], []
     for a, b in pairwise(ends):  # graded towards both ends, where the singularities are
@@ -50,24 +50,7 @@ def graded_kernel(hurst: float, ends: Sequence[float], cells: int) -> Floats:
     return _cell_matrix(hurst, *map(np.array, (starts, offsets, widths)))
 
 
-def _on_cells(hurst: float, copies: dict[float, int], cells: int) -> float:
-    """The cumulant over 2^(n-1) (n-1)!, with `cells` cells between consecutive times."""
-    ends, top = [0.0, *copies], tuple(copies.values())
-    kernel = graded_kernel(hurst, ends, cells)
-    # The trace is cyclic, so start every product with the first time: it has the fewest cells.
-    order, rest = sum(top), recursion.lower(top, 0)
-
-    def append(value: Floats, k: int) -> Floats:
-        return value[:, : (k + 1) * cells] @ kernel[: (k + 1) * cells]
-
-    words = word_sum(rest, {(0,) * len(top): kernel[:cells]}, append)
-    orderings = math.factorial(order - 1) // recursion.index_factorial(rest)
-    # Cells miss the high frequencies, chiefly where all variables lie in the first interval.
-    fine_part = missed(hurst, kernel[:cells, :cells], ends[1], order)
-    return float(np.trace(words) / orderings + fine_part)
-
-
-def missed(hurst: float, kernel: Floats, length: float, order: int) -> float:
+def _missed(hurst: float, kernel: Floats, length: float, order: int) -> float:
     """What a matrix on cells lacks of the trace of a power, on an interval of this length."""
     weights = spectrum(hurst)
     known = weights.power_sum(order) * (weights.values[0] * length**hurst) ** order
@@ -82,5 +65,34 @@ def cyclic_trace(hurst: float, times: Sequence[float]) -> float:
             f"a Rosenblatt cumulant may have {MOST_TIMES} different times at most, and the product "
             f"of (1 + repeats) over them may be {_MOST_SUMS:,} at most"
         )
-    coarse, fine = (_on_cells(hurst, copies, cells) for cells in _CELLS)
+    # X at the first time is the step from 0, which has the fewest cells.
+    copies[first := min(copies)] -= 1
+    return trace_with_step(hurst, copies, 0.0, first, _CELLS)
+
+
+def trace_with_step(
+    hurst: float, copies: dict[float, int], start: float, end: float, cells: int
+) -> float:
+    """The same for X_end - X_start and so many `copies` of X at each time."""
+    coarse, fine = (_on_cells(hurst, copies, start, end, n) for n in (cells // 2, cells))
     return fine + (fine - coarse) / 3  # the error is of second order
+
+
+def _on_cells(
+    hurst: float, copies: dict[float, int], start: float, end: float, cells: int
+) -> float:
+    """The trace of the product of the variables' kernels, averaged over their orderings."""
+    ends = sorted({0.0, start, end, *copies})
+    kernel = _graded_kernel(hurst, ends, cells)
+    step = slice(ends.index(start) * cells, ends.index(end) * cells)
+    sizes, top = [ends.index(time) * cells for time in copies], tuple(copies.values())
+
+    def append(word: Floats, k: int) -> Floats:
+        return word[:, : sizes[k]] @ kernel[: sizes[k]]
+
+    # The trace is cyclic, so every product may start with the step.
+    words, order = word_sum(top, {(0,) * len(top): kernel[step]}, append), sum(top) + 1
+    trace = np.trace(words[:, step]) * recursion.index_factorial(top) / math.factorial(order - 1)
+    if end <= min(copies):  # all the variables then share the high frequencies that cells miss
+        trace += _missed(hurst, kernel[step, step], end - start, order)
+    return float(trace)
