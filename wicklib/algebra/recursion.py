@@ -58,6 +58,11 @@ def repeated(items: Sequence[Entry], index: Index) -> list[Entry]:
     return [item for item, n in zip(items, index, strict=True) for _ in range(n)]
 
 
+def axes_of(index: Index) -> list[int]:
+    """Each axis as often as the index says: (2, 1) gives [0, 0, 1]."""
+    return repeated(range(len(index)), index)
+
+
 def first_axis(index: Index) -> int:
     """The first variable that a non-zero index involves."""
     return next(axis for axis, n in enumerate(index) if n)

@@ -15,7 +15,7 @@ from wicklib.laws.models.second_chaos.kernels import (
     Kernel,
     Kernels,
     is_symmetric,
-    listed,
+    list_of_kernels,
     read_kernel,
     read_symmetric_matrices,
     require_one_size,
@@ -372,7 +372,7 @@ def dimension_of(arrays: Sequence[NDArray[Any]]) -> int:
 
 def same_space(kernels: Kernels) -> list[Tensor]:
     """Tensors of one dimension, from a list of kernels."""
-    tensors = [*map(Tensor, listed(kernels))]
+    tensors = [*map(Tensor, list_of_kernels(kernels))]
     require_one_size([tensor.entries for tensor in tensors])
     return tensors
 

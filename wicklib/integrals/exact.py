@@ -10,10 +10,11 @@ from wicklib._validation import Scalar
 from wicklib.algebra import growth, recursion
 from wicklib.integrals import time_integral
 from wicklib.integrals.integrand.one_form import Integrand, OneForm, Variables, read
-from wicklib.integrals.problem import require_admitted, scattered
+from wicklib.integrals.problem import require_admitted
+from wicklib.numerics.search import scattered
 from wicklib.processes import access
 from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
-from wicklib.processes.process import listed, read_time
+from wicklib.processes.process import read_time
 
 _TESTED_TIMES = 257  # at which a type that depends on time is evaluated
 
@@ -117,7 +118,7 @@ def _density(integrand: Integrand, process: PolynomialProcess, j: int, u: sp.Sym
         for order in range(1, int(integrand.last_derivative(process)) + 1):
             for index in (index for index, k in integrand.terms(order) if k == j):
                 if (derivative := g.diff(*zip(xs, index, strict=True))) != 0:
-                    factors = [position[i] for i in listed(index)]
+                    factors = recursion.repeated(position, index)
                     kappa = process.reference.cumulant(*factors, velocity)
                     product -= derivative * kappa / recursion.index_factorial(index)
     else:  # the same series in closed form
@@ -156,7 +157,7 @@ def _check_type(integrand: Integrand, process: PolynomialProcess, ends: list[sp.
         growth.type_to_use(g, integrand.variables, None)  # which refuses a function that has none
     if not all(end.is_number for end in ends) or not ends[1] > ends[0]:
         return
-    times = np.sort(scattered(float(ends[0]), float(ends[1]), _TESTED_TIMES))
+    times = scattered(float(ends[0]), float(ends[1]), _TESTED_TIMES)
     rates = [rate for by_rate in integrand.by_rate for rate in by_rate or ()]
     types = [
         max(

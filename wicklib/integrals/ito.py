@@ -20,7 +20,7 @@ from wicklib.integrals.integrand.one_form import (
     rough_piece,
 )
 from wicklib.processes import access
-from wicklib.processes.process import Process, listed
+from wicklib.processes.process import Process
 
 _DEFAULT_ORDER = 4  # of an infinite series: enough to show its pattern
 _SHOWN_DIGITS = 5
@@ -203,7 +203,7 @@ def _density(f: sp.Expr, gradient: Integrand, process: Process, order: int) -> s
     for index in recursion.of_order(order, process.dimension):
         if (derivative := gradient.derivative(f, index)) != 0:
             try:
-                cumulant = access.joint_cumulant(process, [u] * order, listed(index))
+                cumulant = access.joint_cumulant(process, [u] * order, recursion.axes_of(index))
             except TypeError as error:
                 raise TypeError(
                     f"ito_series needs the cumulants of {process!r} at a symbolic time: write them "

@@ -17,13 +17,13 @@ from wicklib.algebra.recursion import Index
 from wicklib.integrals.integrand.one_form import Integrand
 from wicklib.integrals.memo import Memo
 from wicklib.integrals.scheme import Rule, Scheme
+from wicklib.numerics.search import scattered
 from wicklib.processes import access
 from wicklib.processes.paths import Paths
 from wicklib.processes.process import Process
 
 LISTED = 8  # the last cumulant of an infinite series that gets an entry of its own
 
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples modulo 1 fill [0, 1] evenly, and never repeat
 _SOME_TIMES = 16  # at which K is examined
 
 
@@ -130,11 +130,6 @@ class Problem:
         """The largest standard deviation of a component at `some_times`; 1 if there is none."""
         variance = self._variances_at(self.some_times).max()
         return math.sqrt(variance) if variance > 0 else 1.0
-
-
-def scattered(start: float, end: float, count: int) -> Floats:
-    """Both ends of an interval, and then times that fill it evenly in no regular pattern."""
-    return np.append([start, end], start + (end - start) * (np.arange(1, count - 1) * _GOLDEN % 1))
 
 
 def require_admitted(process: Process, types: Sequence[float], times: Floats) -> None:

@@ -1,6 +1,7 @@
 """Narrow down, for many brackets at once, where a function changes or is least.
 
-The caller scans its own points for the brackets. A zero, a pole or a jump is then one of these.
+The caller finds the brackets, among `scattered` points or its own. A zero, a pole or a jump is then
+in one of them.
 """
 
 from collections.abc import Callable
@@ -10,8 +11,15 @@ from numpy.typing import ArrayLike
 
 from wicklib._numbers import Floats
 
+GOLDEN = (5**0.5 - 1) / 2  # its multiples modulo 1 fill [0, 1] evenly, and never repeat
 _BISECTIONS = 60  # they reach the spacing of floats
 _ZOOM_POINTS, _ZOOMS = 17, 16  # each zoom makes a bracket 8 times narrower, and all 3e14 times
+
+
+def scattered(start: float, end: float, count: int) -> Floats:
+    """Increasing points, with both ends. They fill the interval, in step with no period."""
+    fractions = np.sort(np.arange(1, count - 1) * GOLDEN % 1)
+    return np.concatenate([[start], start + (end - start) * fractions, [end]])
 
 
 def last_unchanged(label: Callable[[Floats], ArrayLike], start: Floats, step: Floats) -> Floats:

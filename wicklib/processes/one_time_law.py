@@ -25,7 +25,7 @@ from wicklib.algebra.radius import OutsideRadius
 from wicklib.algebra.recursion import Index
 from wicklib.laws.law import Law
 from wicklib.laws.models.stated import WithSampler
-from wicklib.numerics import analytic
+from wicklib.numerics import analytic, search
 from wicklib.processes.verify import inheritance, stated_cgf
 
 _MOST_ORDER = 8  # of a derivative of K: Cauchy's formula loses a third of a digit with each
@@ -238,7 +238,7 @@ class _K:
 
 def _some(times: Floats) -> NDArray[np.intp]:
     """The positions of a few of the times, with the last. They are uneven, to miss any period."""
-    fractions = np.append(np.arange(1, _EXAMINED) * (math.sqrt(5) - 1) / 2 % 1, 1)
+    fractions = search.scattered(0, 1, _EXAMINED + 1)[1:]
     return np.unique((fractions * (len(times) - 1)).astype(np.intp))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from wicklib import _progress, _validation
 from wicklib._numbers import FLOAT_BYTES, Complexes, Floats
 from wicklib._validation import MEMORY_LIMIT, Scalar, Seed
-from wicklib.algebra.recursion import Index, index_factorial
+from wicklib.algebra.recursion import Index, axes_of, index_factorial
 from wicklib.laws import constructors
 from wicklib.laws.law import Law
 from wicklib.processes import arguments, sampling
@@ -155,7 +155,7 @@ class Process(HasPaths):
         array([1., 2.])
         """
         index, component, u, v = arguments.read_two_times(index, component, u, v, self.dimension)
-        components = [*listed(index), component]
+        components = [*axes_of(index), component]
         pairs = zip(u.ravel().tolist(), v.ravel().tolist(), strict=True)
         calls = _progress.tracked(list(pairs), "cumulant")
         if type(self).two_time_cumulants is Process.two_time_cumulants and any(index):
@@ -293,7 +293,7 @@ class Process(HasPaths):
             mean = [self._joint([time], [i]) for i in axes]
             return constructors.gaussian(covariance, *names, mean=mean)
         law = Law.from_cumulants(
-            lambda *index: self._joint([time] * sum(index), listed(index)),
+            lambda *index: self._joint([time] * sum(index), axes_of(index)),
             *names,
             radius=self.radius(float(time)) if time.is_number and time > 0 else None,
         )
@@ -534,11 +534,6 @@ class Process(HasPaths):
 
     def _repr_latex_(self) -> str | None:
         return None
-
-
-def listed(index: Index) -> list[int]:
-    """Each axis as often as the index says: (2, 1) gives [0, 0, 1]."""
-    return [axis for axis, n in enumerate(index) for _ in range(n)]
 
 
 def grid(process: Process, steps: int, paths: int, horizon: Scalar, limit: float) -> Floats:

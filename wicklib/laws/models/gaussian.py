@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from wicklib import _numbers, _validation
 from wicklib._numbers import Floats
 from wicklib.algebra.model import LawModel, Rate, Value
-from wicklib.algebra.recursion import Index, repeated
+from wicklib.algebra.recursion import Index, axes_of
 from wicklib.algebra.rings import degree
 from wicklib.laws.models.from_cgf.derivatives import Derivatives
 
@@ -27,7 +27,7 @@ class Gaussian(LawModel):
     def cumulant(self, index: Index) -> sp.Expr:
         if sum(index) > 2:
             return sp.S.Zero
-        axes = repeated(range(self.dimension), index)
+        axes = axes_of(index)
         return self._mean[axes[0]] if len(axes) == 1 else self._covariance[axes[0], axes[1]]
 
     def joint_cumulant(

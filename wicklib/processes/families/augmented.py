@@ -10,14 +10,14 @@ import sympy as sp
 from wicklib import _numbers, _progress
 from wicklib._numbers import Floats
 from wicklib._validation import Scalar
-from wicklib.algebra.recursion import Index, index_factorial
+from wicklib.algebra.recursion import Index, axes_of, index_factorial
 from wicklib.processes.arguments import Components
 from wicklib.processes.families.mixture import Mixture
 from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
 from wicklib.processes.families.rosenblatt import fixed_times as rosenblatt
 from wicklib.processes.families.rosenblatt.rosenblatt_process import Rosenblatt
 from wicklib.processes.families.second_chaos_process import SecondChaosProcess
-from wicklib.processes.process import Process, listed
+from wicklib.processes.process import Process
 from wicklib.processes.verify import inheritance
 
 TermIndex = tuple[Index, int]  # the variables of a cumulant, and the component of its step
@@ -80,7 +80,7 @@ class Frozen(Process):
         """kappa[Z_u^index, X_v^component]."""
         if self._is_looped(index):
             return self._at_several_times(index, component, u, v)
-        slots = [self._slot(k, u) for k in listed(index)]
+        slots = [self._slot(k, u) for k in axes_of(index)]
         axes, time = [axis for _, axis in slots], np.broadcast_to(slots[0][0], u.shape)
         own = tuple(map(axes.count, range(self.process.dimension)))
         scaled = self.process._two_time(own, component, time.copy(), v, 1.0)
@@ -89,7 +89,7 @@ class Frozen(Process):
     def _at_several_times(self, index: Index, component: int, u: Floats, v: Floats) -> Floats:
         values = []
         for early, late in _progress.tracked(np.c_[u, v].tolist(), "cumulant"):
-            slots = [*(self._slot(k, early) for k in listed(index)), (late, component)]
+            slots = [*(self._slot(k, early) for k in axes_of(index)), (late, component)]
             values.append(float(self.process._joint(*zip(*slots, strict=True))))
         return np.array(values)
 
@@ -131,7 +131,7 @@ class _FrozenMixture(Frozen):
 
     def _at_several_times(self, index: Index, component: int, u: Floats, v: Floats) -> Floats:
         times = [u, *(np.full(len(u), time) for time in self.times), v]
-        slots = [*(divmod(k, self.process.dimension) for k in listed(index))]
+        slots = [*(divmod(k, self.process.dimension) for k in axes_of(index))]
         slots.append((len(times) - 1, component))
         covariances: dict[sp.Symbol, Floats] = {}
 
@@ -156,7 +156,7 @@ class _FrozenRosenblatt(Frozen):
             return super().with_step(index, component, u, v)
         values = []
         for here, there in _progress.tracked(np.c_[u, v].tolist(), "quadrature"):
-            times = tuple(self._slot(k, here)[0] for k in listed(index))
+            times = tuple(self._slot(k, here)[0] for k in axes_of(index))
             values.append(rosenblatt.with_step(self.process.hurst, times, *sorted((here, there))))
         return np.sign(v - u) * values
 
@@ -178,7 +178,7 @@ class _FrozenRosenblatt(Frozen):
 
     def _at_several_times(self, index: Index, component: int, u: Floats, v: Floats) -> Floats:
         # Only closed forms come here: one frozen time, and u = v unless X_u is absent.
-        time, copies = self._slot(listed(index)[-1], None)[0], sum(index[1:])
+        time, copies = self._slot(axes_of(index)[-1], None)[0], sum(index[1:])
         return rosenblatt.at_two_times(self.process, index[0] + 1, v, copies, time)
 
 

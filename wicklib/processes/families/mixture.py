@@ -19,13 +19,13 @@ from numpy.typing import ArrayLike
 from wicklib import _progress, _validation
 from wicklib._numbers import Complexes, Floats
 from wicklib._validation import Scalar
-from wicklib.algebra.recursion import Index, index_factorial
+from wicklib.algebra.recursion import Index, axes_of, index_factorial
 from wicklib.laws.law import Law
 from wicklib.processes.arguments import Components, read_cgf_point, read_horizon, require_finite_cgf
 from wicklib.processes.families.family import Family
 from wicklib.processes.families.polynomial import time_functions
 from wicklib.processes.families.polynomial.polynomial_process import PolynomialProcess
-from wicklib.processes.process import Process, listed
+from wicklib.processes.process import Process
 from wicklib.processes.sampling import Sampler, path_shape
 from wicklib.processes.verify import stated_cgf
 from wicklib.processes.verify.inheritance import UNEVALUABLE
@@ -106,7 +106,7 @@ class Mixture(Family):
 
     def _unit_term(self, index: Index, j: int) -> sp.Expr:
         """kappa[X^index, X^j] / index! when the noise has variance 1."""
-        slots = [(0, axis) for axis in (*listed(index), j)]
+        slots = [(0, axis) for axis in (*axes_of(index), j)]
         return self._paired(slots, lambda s, t: 1) / index_factorial(index)
 
     def _noise_covariance(self, u: Floats, v: Floats) -> Floats:

@@ -17,7 +17,11 @@ from wicklib.algebra.recursion import Index
 from wicklib.laws import constructors
 from wicklib.laws.constructors import second_chaos
 from wicklib.laws.law import Law
-from wicklib.laws.models.second_chaos.kernels import Kernels, listed, read_symmetric_matrices
+from wicklib.laws.models.second_chaos.kernels import (
+    Kernels,
+    list_of_kernels,
+    read_symmetric_matrices,
+)
 from wicklib.laws.models.second_chaos.words import word_sum
 from wicklib.processes.arguments import Components, read_time
 from wicklib.processes.families.polynomial import time_functions
@@ -64,7 +68,7 @@ class SecondChaosProcess(PolynomialProcess):
     def __init__(
         self, matrices: Kernels, t: sp.Symbol, *, variables: Sequence[sp.Symbol] | None = None
     ) -> None:
-        given = listed(matrices)
+        given = list_of_kernels(matrices)
         self._matrices = [sp.Matrix(m.tolist()) for m in read_symmetric_matrices(given)]
         size = self._matrices[0].rows
         names = _validation.symbols(

@@ -37,7 +37,7 @@ def require_one_size(arrays: Iterable[NDArray[Any]]) -> None:
 
 def read_symmetric_matrices(kernels: object) -> list[NDArray[Any]]:
     """Kernels of the second chaos."""
-    if not (given := listed(kernels)):
+    if not (given := list_of_kernels(kernels)):
         raise ValueError("pass at least one matrix")
     require_one_size(arrays := [*map(read_kernel, given)])
     return [_symmetric(a, _validation.precision(given[n]), n) for n, a in enumerate(arrays)]
@@ -97,7 +97,7 @@ def _are_equal(a: sp.Expr, b: sp.Expr) -> bool:
     return bool(sp.simplify(a - b) == 0)
 
 
-def listed(kernels: object) -> list[Kernel]:
+def list_of_kernels(kernels: object) -> list[Kernel]:
     """The kernels as given, refusing what would list its entries or its labels in their place."""
     is_labelled = isinstance(kernels, Mapping) or hasattr(kernels, "columns")
     if is_labelled or isinstance(kernels, sp.MatrixBase | str) or not isinstance(kernels, Iterable):

@@ -14,14 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from wicklib import _progress, _validation
 from wicklib._numbers import Complexes, Floats
-from wicklib.algebra.recursion import Index, index_factorial
+from wicklib.algebra.recursion import Index, axes_of, index_factorial
 from wicklib.laws.law import Law
 from wicklib.processes.arguments import read_cgf_point, require_finite_cgf
 from wicklib.processes.families.family import Family
 from wicklib.processes.families.polynomial import exact_cgf, time_functions
 from wicklib.processes.families.polynomial.exact_cgf import Formula, Gaussians, Quadratic
 from wicklib.processes.families.polynomial.monomials import Monomials, expansion
-from wicklib.processes.process import listed
 from wicklib.processes.sampling import Sampler, path_shape
 
 _LOW_ORDER = 8  # up to it, the exact cumulants of monomials cost less than seeking a closed form
@@ -98,7 +97,7 @@ class Combination(Family):
         """The joint cumulant of so many copies of each part."""
         if copies not in self._joint_cumulants:
             parts = list(self._expansion.parts.values())
-            factors = (parts[k] for k in listed(copies))
+            factors = (parts[k] for k in axes_of(copies))
             self._joint_cumulants[copies] = self._timeless(self._law.cumulant(*factors))
         return self._joint_cumulants[copies]
 
@@ -121,7 +120,7 @@ class Combination(Family):
         )
         size = np.abs(early).max(initial=0) or 1.0
         products: dict[Index, Any] = {(0,) * len(self._expansion.parts): np.ones(len(u))}
-        for factor in [*(early[axis] / size for axis in listed(index)), late[j]]:
+        for factor in [*(early[axis] / size for axis in axes_of(index)), late[j]]:
             longer: dict[Index, Any] = defaultdict(float)
             for unit, c in zip(self._units, factor, strict=True):
                 if c.any():

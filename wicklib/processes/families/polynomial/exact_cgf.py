@@ -17,7 +17,7 @@ from numpy.polynomial.polynomial import polyval
 from wicklib import _numbers
 from wicklib._numbers import Complexes, Floats
 from wicklib.algebra import exponentials
-from wicklib.algebra.recursion import Index
+from wicklib.algebra.recursion import Index, axes_of
 from wicklib.laws.law import Law
 from wicklib.numerics import logarithms
 from wicklib.processes.arguments import require_finite_cgf
@@ -76,7 +76,7 @@ class Gaussians:
         # In standard Gaussians z, each variable is a row of `rows` times (1, z), and so is 1.
         rows = np.eye(len(mean) + 1)
         rows[1:] = np.c_[mean, _numbers.symmetric_root(covariance).T]
-        factors = [[k + 1 for k, n in enumerate(index) for _ in range(n)] for index in powers]
+        factors = [[k + 1 for k in axes_of(index)] for index in powers]
         self._left, self._right = (rows[[[*f, 0, 0][side] for f in factors]] for side in (0, 1))
 
     def quadratic(self, coefficients: Floats) -> Quadratic:

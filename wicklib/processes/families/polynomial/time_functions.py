@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import count
 
 import numpy as np
 import sympy as sp
@@ -13,8 +12,7 @@ from wicklib import _numbers
 from wicklib._numbers import Floats
 from wicklib.numerics import search
 
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples modulo 1 are not periodic, and fill [0, 1]
-_SCAN = 2048  # times in the first look at an interval
+_SCAN = 2049  # times in the first look at an interval
 _FAR = 1e3  # the end of the scan of an unbounded interval; roots of polynomials are found beyond it
 _PEAKS, _ZOOMS = 4, 9  # each zoom narrows a peak eightfold
 _NEAR, _NEARER = 1e-8, 1e-11  # relative distances from a switch: across a jump, both gaps are equal
@@ -47,7 +45,7 @@ def jumps(f: sp.Expr, t: sp.Symbol, start: float, end: float) -> bool:
     if not switches(f, t):
         return False
     others = sorted(f.free_symbols - {t}, key=sp.default_sort_key)
-    values = {s: sp.Rational(k * _GOLDEN % 1) for s, k in zip(others, count(1), strict=False)}
+    values = {s: sp.Rational(k * search.GOLDEN % 1) for k, s in enumerate(others, start=1)}
     generic = f.xreplace(values)
     last = end if math.isfinite(end) else start + _FAR
     scanned = np.union1d(scan(start, min(last, start + _FAR)), scan(start, last))
@@ -110,8 +108,7 @@ def _landmarks(functions: Sequence[sp.Expr], t: sp.Symbol, start: float, end: fl
 
 def scan(start: float, end: float) -> Floats:
     """Increasing times that include both ends, and are not evenly spaced."""
-    fractions = np.sort(np.arange(1, _SCAN) * _GOLDEN % 1)
-    return np.concatenate([[start], start + (end - start) * fractions, [end]])
+    return search.scattered(start, end, _SCAN)
 
 
 def times_to_try(functions: Sequence[sp.Expr], t: sp.Symbol, horizon: float) -> Floats:
