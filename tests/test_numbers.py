@@ -1,4 +1,4 @@
-"""Exact constants that cancel, compiled functions, and roots of covariances."""
+"""Exact constants that cancel, and compiled functions."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import special
 from sympy.utilities.lambdify import implemented_function
 
 import wicklib as wl
-from wicklib._numbers import compiled, keeping_digits, symmetric_root
+from wicklib._numbers import compiled, keeping_digits
 
 x, y = sp.symbols("x y")
 CANCELLING = sp.exp(324) - sp.exp(324) * sp.erf(18)
@@ -37,15 +37,6 @@ def test_an_exact_mean_keeps_its_digits():
     tiny = sp.Rational(1, 10**60)
     mean = wl.laws.uniform(0, 1, x).expect(x**2 * sp.exp(tiny * x))
     assert not mean.has(sp.Float) and float(mean) == pytest.approx(1 / 3, rel=1e-14)
-
-
-def test_a_small_variable_is_drawn_beside_a_large_one():
-    correlations = np.array([[1, 0.5, 0.3], [0.5, 1, 0.2], [0.3, 0.2, 1]])
-    scales = np.array([1e8, 1e-8, 1])
-    covariance = correlations * np.outer(scales, scales)
-    root = symmetric_root(covariance)
-    assert root.T @ root == pytest.approx(covariance, rel=1e-8, abs=0)
-    assert symmetric_root(correlations) == pytest.approx(symmetric_root(correlations).T)
 
 
 def test_a_quadratic_form_may_be_a_one_by_one_matrix():

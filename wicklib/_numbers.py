@@ -23,7 +23,6 @@ FLOAT_BYTES = 8
 _DIGITS = 15  # of a rounded result, which is what SymPy keeps of a double
 _GUARD_DIGITS = 2
 _DEFAULT_DIGITS, _MOST_DIGITS = 100, 5000  # digits that may cancel: in `float()`, and at most here
-_ROOT_TOLERANCE = 1e-8  # of each correlation that a root reproduces
 _LARGEST_POWER = 10**5  # of e: a float beyond it is too long to be written out as a fraction
 _LARGEST_INTEGER = 2**63  # from here on, NumPy's functions do not take a Python integer
 _EXTREME = 1e30  # a factor this large or small, beside an exponential, is a shift of its origin
@@ -195,25 +194,3 @@ def _lambdified(f: sp.Expr, arguments: Sequence[sp.Symbol], cse: bool) -> Callab
     modules = ["numpy"] if is_elementary else ["scipy", "numpy"]
     renamed = [names[x] for x in arguments]
     return sp.lambdify(renamed, f.xreplace(names), modules, printer, cse=cse, docstring_limit=0)
-
-
-def symmetric_root(covariance: Floats) -> Floats:
-    """An R with R.T @ R = covariance, so that `normals @ R` has that covariance.
-
-    It is the symmetric root, which may be singular, unlike Cholesky's, and has no arbitrary signs.
-    Where that would lose a small variable beside a large one, it is the correlations', rescaled.
-    """
-    root, scales = principal_root(covariance), np.sqrt(covariance.diagonal().clip(0))
-    units = np.where(scales > 0, scales, np.inf)
-    if np.abs((root @ root - covariance) / np.outer(units, units)).max() <= _ROOT_TOLERANCE:
-        return root
-    correlations = covariance / np.outer(units, units)
-    if np.linalg.eigvalsh(correlations)[0] < -_ROOT_TOLERANCE:  # its small entries are only noise
-        return root
-    return principal_root(correlations) * scales
-
-
-def principal_root(matrix: Floats, *, noise: float = 0.0) -> Floats:
-    """The symmetric root, with eigenvalues up to `noise` times the largest taken for 0."""
-    weights, axes = np.linalg.eigh(matrix)
-    return (axes * np.sqrt(np.where(weights > noise * weights[-1], weights, 0).clip(0))) @ axes.T

@@ -3,7 +3,7 @@
 import inspect
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -215,17 +215,19 @@ def refuse_variables(parameters: Iterable[sp.Expr], variables: Sequence[sp.Symbo
             )
 
 
-def symmetric_matrix(value: object, name: str) -> sp.ImmutableMatrix:
-    """A real symmetric matrix. Floats may differ from their mirror images by rounding."""
+def square_matrix(value: object, name: str, read: Callable[[Any], sp.Expr]) -> sp.ImmutableMatrix:
+    """A matrix whose entries pass through `read`. One entry alone has size 1."""
     rows = value.tolist() if isinstance(value, sp.MatrixBase) else value
     rows = np.asarray(rows) if hasattr(rows, "__array__") else rows  # a data frame lists its labels
-    entries = [
-        [parameter(entry, f"an entry of {name}") for entry in sequence(row, name)]
-        for row in sequence(rows, name)
-    ]
+    entries = [[*map(read, sequence(row, name))] for row in sequence(rows, name)]
     if not entries or any(len(row) != len(entries) for row in entries):
         raise ValueError(f"{name} must be square, but has rows of lengths {[*map(len, entries)]}")
-    matrix = sp.ImmutableMatrix(entries)
+    return sp.ImmutableMatrix(entries)
+
+
+def symmetric_matrix(value: object, name: str) -> sp.ImmutableMatrix:
+    """A real symmetric matrix. Floats may differ from their mirror images by rounding."""
+    matrix = square_matrix(value, name, lambda entry: parameter(entry, f"an entry of {name}"))
     floats = np.array(matrix.applyfunc(lambda entry: entry if entry.is_Float else 0), dtype=float)
     deviations = np.sqrt(row_noise(floats, precision(value)))
     for (i, j), gap in (matrix - matrix.T).expand().todok().items():

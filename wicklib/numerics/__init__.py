@@ -1,1 +1,1 @@
-"""Zeros, Cauchy's formula, branches and circulant sampling. Nothing here knows a law."""
+"""Zeros, Cauchy's formula, branches, matrix roots and circulant sampling. None knows a law."""

@@ -13,6 +13,7 @@ from wicklib.algebra.model import LawModel, Rate, Value
 from wicklib.algebra.recursion import Index, axes_of
 from wicklib.algebra.rings import degree
 from wicklib.laws.models.from_cgf.derivatives import Derivatives
+from wicklib.numerics.matrix_roots import symmetric_root
 
 
 class Gaussian(LawModel):
@@ -52,7 +53,7 @@ class Gaussian(LawModel):
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
         mean = _validation.real_array(self._mean, "to sample a law, the mean")[:, 0]
         covariance = _validation.real_array(self._covariance, "to sample a law, the covariance")
-        return mean + rng.standard_normal((size, len(mean))) @ _numbers.symmetric_root(covariance)
+        return mean + rng.standard_normal((size, len(mean))) @ symmetric_root(covariance)
 
 
 def normal(mean: sp.Expr, deviation: sp.Expr) -> Gaussian:

@@ -1,4 +1,4 @@
-"""A user's covariance function on arrays of times, and its square root on a grid."""
+"""A user's covariance function on arrays of times."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from wicklib import _numbers, _validation
+from wicklib import _validation
 from wicklib._numbers import Floats
 from wicklib._pickling import PicklesFormulae
 from wicklib.processes.families.polynomial import time_functions
@@ -19,9 +19,6 @@ OnArrays = Callable[[Floats, Floats], Floats]  # gives the entries, with a row f
 _FEW_PAIRS = 32  # for which the function itself is as quick as a test of its formula
 _SLOW_TESTS = 32  # times at which a formula is tested if the function computes in SymPy
 _SAME = 1e-10  # the relative gap that rounding may leave between two ways to one covariance
-_NOISE = 1e-14  # an eigenvalue this small beside the largest is rounding, and would roughen paths
-_LOST = 1e-3  # a root that misses this much of a variance has rounded that variable away
-_VANISHING = 1e-8  # a variance this small beside its neighbours in time is a rounded zero
 
 
 class CovarianceAndMean(PicklesFormulae):
@@ -145,40 +142,3 @@ def _dimension(covariance: Callable[[Any, Any], Any]) -> int:
         with suppress(Exception), np.errstate(all="ignore"):  # a time in use will show its errors
             return max(1, math.isqrt(np.array(covariance(time, time), dtype=object).size))
     return 1
-
-
-def root(covariance: Floats, dimension: int) -> Floats:
-    """An R with R.T @ R = covariance, in which no small variable is lost beside a large one.
-
-    It is the symmetric root; or where that fails, the root of the correlations, rescaled. If the
-    smallest variances are themselves rounding noise, each component is judged by its largest.
-    """
-    variances = np.abs(covariance.diagonal()).reshape(-1, dimension)
-    padded = np.pad(variances, ((1, 1), (0, 0)))
-    fine = _deviations(np.maximum(variances, _VANISHING * np.maximum(padded[:-2], padded[2:])))
-    coarse = _deviations(np.broadcast_to(variances.max(axis=0), variances.shape))
-    if (np.abs(covariance - covariance.T) > _SAME * np.outer(coarse, coarse)).any():
-        raise ValueError("covariance(s, t) must be the transpose of covariance(t, s)")
-    plain = _numbers.principal_root(covariance, noise=_NOISE)
-    rounding = _SAME * len(covariance)
-    for units in (fine, coarse):
-        if _reproduces(plain, covariance, np.minimum(_LOST * units**2, rounding * coarse**2)):
-            return plain
-        rescaled = (
-            _numbers.principal_root(covariance / np.outer(units, units), noise=_NOISE) * units
-        )
-        if _reproduces(rescaled, covariance, rounding * units**2):
-            return rescaled
-    raise ValueError("the covariance function is not positive semi-definite on this grid")
-
-
-def _deviations(variances: Floats) -> Floats:
-    """The standard deviations as a flat array, with the largest in place of a 0."""
-    return np.sqrt(np.where(variances > 0, variances, variances.max() or 1)).ravel()
-
-
-def _reproduces(root: Floats, covariance: Floats, allowed: Floats) -> bool:
-    """Whether the root gives the variances back. It does not if it dropped a real eigenvalue."""
-    return bool(
-        (np.abs(np.einsum("ij,ij->j", root, root) - covariance.diagonal()) <= allowed).all()
-    )

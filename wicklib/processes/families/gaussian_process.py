@@ -12,8 +12,9 @@ from wicklib import _validation
 from wicklib._numbers import Floats
 from wicklib._validation import Scalar
 from wicklib.algebra.recursion import Index
+from wicklib.numerics.matrix_roots import root_on_grid
 from wicklib.processes.arguments import Components
-from wicklib.processes.families.covariance import CovarianceAndMean, root
+from wicklib.processes.families.covariance import CovarianceAndMean
 from wicklib.processes.families.family import Family
 from wicklib.processes.process import OnTimes
 from wicklib.processes.sampling import Sampler, path_shape
@@ -126,7 +127,8 @@ class GaussianProcess(Family):
         if n * d > _MOST_VALUES:
             raise ValueError(f"a path of {n * d:,} values is past the limit of {_MOST_VALUES:,}")
         blocks = self._moments.covariances(np.repeat(times, n), np.tile(times, n))
-        factor = root(blocks.reshape(n, n, d, d).transpose(0, 2, 1, 3).reshape(n * d, n * d), d)
+        covariance = blocks.reshape(n, n, d, d).transpose(0, 2, 1, 3).reshape(n * d, n * d)
+        factor = root_on_grid(covariance, d)
         mean, shape = self._moments.means(times).ravel(), path_shape(times, d)
 
         def draw(count: int, rng: np.random.Generator) -> Floats:

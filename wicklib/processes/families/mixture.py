@@ -201,7 +201,9 @@ class GaussianMixture(Mixture):
             except UNEVALUABLE as error:  # the noise need only be defined at the times in use
                 if isinstance(error, _NotCentred):
                     raise
-        self._matrix = _read_matrix(matrix, law)
+        self._matrix = _validation.square_matrix(
+            matrix, "the matrix", lambda entry: _validation.polynomial(entry, law.variables)
+        )
         self.dimension = self._matrix.rows
         self._names_of_squares = {
             (i, j): sp.Dummy() for j in range(self.dimension) for i in range(j + 1)
@@ -275,15 +277,3 @@ class GaussianMixture(Mixture):
     def _repr_latex_(self) -> str:
         factor = self._matrix[0] if self.dimension == 1 else self._matrix
         return rf"$X_t = Y W_t,\ Y = {sp.latex(factor)}$"
-
-
-def _read_matrix(matrix: ArrayLike, law: Law) -> sp.Matrix:
-    """A square matrix of polynomials in the law's variables."""
-    rows = _validation.sequence(matrix.tolist() if hasattr(matrix, "tolist") else matrix, "matrix")
-    entries = [
-        [_validation.polynomial(p, law.variables) for p in _validation.sequence(row, "matrix")]
-        for row in rows
-    ]
-    if not entries or any(len(row) != len(entries) for row in entries):
-        raise ValueError(f"the matrix must be square, but has rows of {[*map(len, entries)]}")
-    return sp.Matrix(entries)

@@ -20,6 +20,7 @@ from wicklib.algebra import exponentials
 from wicklib.algebra.recursion import Index, axes_of
 from wicklib.laws.law import Law
 from wicklib.numerics import logarithms
+from wicklib.numerics.matrix_roots import symmetric_root
 from wicklib.processes.arguments import require_finite_cgf
 
 # K of the centred monomials, for rates whose last axis runs over the monomials.
@@ -75,7 +76,7 @@ class Gaussians:
     def __init__(self, mean: Floats, covariance: Floats, powers: Sequence[Index]) -> None:
         # In standard Gaussians z, each variable is a row of `rows` times (1, z), and so is 1.
         rows = np.eye(len(mean) + 1)
-        rows[1:] = np.c_[mean, _numbers.symmetric_root(covariance).T]
+        rows[1:] = np.c_[mean, symmetric_root(covariance).T]
         factors = [[k + 1 for k in axes_of(index)] for index in powers]
         self._left, self._right = (rows[[[*f, 0, 0][side] for f in factors]] for side in (0, 1))
 

@@ -36,9 +36,6 @@ _STEP = 0.05  # of the trapezoidal rule, whose error is about exp(-2 pi arctan(_
 _STRETCH = 32  # points of a contour that are computed together
 _NEGLIGIBLE = 42  # a contour ends where its terms are exp(-42) = 6e-19 of the first
 
-_SMALL = 0.2  # weights with |2 lambda z| below this enter K through a power series
-_POWERS = np.arange(2, 25)  # of that series: 0.2^23 is below rounding
-
 _NEWTON_STEPS = 5  # from a straight line through a panel's ends, four reach rounding
 
 
@@ -159,11 +156,9 @@ def _contour(weights: Spectrum, c: float, least_x: float) -> tuple[Complexes, Co
 def _cgf(weights: Spectrum, z: Complexes) -> Complexes:
     """`weights.cgf` for points of like size, which can share one series for the small weights."""
     largest = np.abs(z).max()
-    sizes = 2 * largest * weights.values
-    is_small = sizes < _SMALL
+    is_small, coefficients = weights.small_weights(largest)
     with np.errstate(under="ignore"):
-        powers = np.vander(sizes[is_small], _POWERS[-1] + 1, increasing=True)[:, _POWERS]
-        series = (z[:, None] / largest) ** _POWERS @ (weights.copies[is_small] @ powers / _POWERS)
+        series = (z[:, None] / largest) ** np.arange(2, 2 + len(coefficients)) @ coefficients
     w = 2 * np.multiply.outer(z, weights.values[~is_small])
     # Real functions are several times as fast as the complex logarithm.
     logarithms = np.log(np.abs(1 - w)) + 1j * np.angle(1 - w)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wicklib._numbers import Complexes, Floats
 from wicklib.numerics.logarithms import log_remainder
@@ -84,19 +85,23 @@ class Spectrum(NamedTuple):
         terms = math.factorial(order - 1) / 2 * (2 * self.values / (1 - w)) ** order
         return terms @ self.copies + (order == 2) * self.remainder
 
+    def small_weights(self, bound: float) -> tuple[NDArray[np.bool_], Floats]:
+        """Those for |z| <= bound, and their part of 2 K as a series from (z / bound)^2 on."""
+        sizes = 2 * bound * self.values
+        is_small = sizes < _SMALL
+        with np.errstate(under="ignore"):
+            powers = np.vander(sizes[is_small], _POWERS[-1] + 1, increasing=True)[:, _POWERS]
+            return is_small, self.copies[is_small] @ powers / _POWERS
+
     def cgf_over_square(self, z: Complexes) -> Complexes:
         """K(z) / z^2 for a flat array. Points of like size share a series for the small weights."""
         values, octaves = np.empty_like(z), np.frexp(np.abs(z).clip(_SMALL / 4))[1]
         for octave in np.unique(octaves).tolist():
             members, bound = np.flatnonzero(octaves == octave), 2.0**octave
-            sizes = 2 * bound * self.values
-            is_small = sizes < _SMALL
-            with np.errstate(under="ignore"):
-                powers = np.vander(sizes[is_small], _POWERS[-1] + 1, increasing=True)[:, _POWERS]
-            series = self.copies[is_small] @ powers / _POWERS / bound**2
+            is_small, series = self.small_weights(bound)
             for start in range(0, len(members), _CHUNK):
                 points = z[part := members[start : start + _CHUNK]]
-                values[part] = np.polynomial.polynomial.polyval(points / bound, series)
+                values[part] = np.polynomial.polynomial.polyval(points / bound, series / bound**2)
                 if not is_small.all():
                     terms = log_remainder(2 * np.outer(points, self.values[~is_small]))
                     values[part] += terms @ self.copies[~is_small] / points**2
