@@ -8,7 +8,6 @@ import math
 import os
 import platform
 import re
-import statistics
 import subprocess
 import sys
 import time
@@ -31,7 +30,7 @@ from wicklib.processes.families.rosenblatt import inversion, spectrum
 
 x, y = sp.symbols("x y")
 HURST, STEPS, PATHS = 0.7, 4096, 1000
-ROUNDS = 7
+ROUNDS = 11
 missed: list[str] = []
 
 
@@ -46,23 +45,25 @@ def best(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
     return min(times), result
 
 
-def best_in_turns(*works: Callable[[], Any]) -> list[tuple[float, Any]]:
-    """As `best` for each work. They take turns, since a shared machine has slow spells."""
-    found = [(math.inf, None)] * len(works)
-    for _ in range(ROUNDS):
+def in_turns(*works: Callable[[], Any], rounds: int = ROUNDS) -> list[tuple[Any, Any]]:
+    """For each work, its time in each round and its last result.
+
+    A shared machine has slow spells, so only the times of one round can be compared.
+    """
+    times, results = np.empty((len(works), rounds)), [None] * len(works)
+    for turn in range(rounds):
         for k, work in enumerate(works):
-            seconds, result = best(work, 2)
-            found[k] = min(seconds, found[k][0]), result
-    return found
+            times[k, turn], results[k] = best(work, 2)
+    return list(zip(times, results, strict=True))
 
 
-def report(name: str, ours: float, theirs: float, target: float, unit: str = "s") -> None:
-    """`target` is the least acceptable theirs / ours."""
-    is_met = theirs / ours >= target
-    missed.extend([] if is_met else [name])
+def report(name: str, ours: Any, theirs: Any, target: float, unit: str = "s") -> None:
+    """`target` is the least acceptable theirs / ours. Of several rounds, the median counts."""
+    ratio = np.median(np.divide(theirs, ours))
+    missed.extend([] if ratio >= target else [name])
     print(
-        f"{name:52} {ours:9.3g} {theirs:9.3g} {unit:2} {theirs / ours:9.2f} {target:8.2f}",
-        "" if is_met else " MISSED",
+        f"{name:52} {np.min(ours):9.3g} {np.min(theirs):9.3g} {unit:2} {ratio:9.2f} {target:8.2f}",
+        "" if ratio >= target else " MISSED",
         flush=True,
     )
 
@@ -79,7 +80,7 @@ def algebra() -> None:
     report("generic Appell polynomial, degree 14 / sympy.bell", ours, theirs, 20)
 
     terms = [sp.Mul.make_args(term) for term in wl.Law.generic(x).appell(x**16).args]
-    (ours, polynomial), (theirs, expected) = best_in_turns(
+    (ours, polynomial), (theirs, expected) = in_turns(
         lambda: wl.Law.generic(x).appell(x**16),
         lambda: sp.Add(*(sp.Mul(*factors) for factors in terms)),
     )
@@ -126,7 +127,9 @@ def paths() -> None:
 
     processes = {"fBm": wl.FractionalBrownian(HURST), "Rosenblatt": wl.Rosenblatt(HURST)}
     works = [lambda p=p: p.sample(STEPS, PATHS, rng=0, workers=2) for p in processes.values()]
-    *samples, from_stochastic = best_in_turns(*works, by_stochastic)
+    # A neighbour on either core slows our two threads, so this takes the best of many rounds.
+    found = in_turns(*works, by_stochastic, rounds=4 * ROUNDS)
+    *samples, from_stochastic = [(times.min(), result) for times, result in found]
     drawn = dict(zip(processes, samples, strict=True))
     peers = {"stochastic": from_stochastic, "fbm": best(by_fbm, 1)}
     # The normals and the FFT are four fifths of our time, and a seed must keep its draws.
@@ -142,23 +145,24 @@ def paths() -> None:
         report(f"wick_integral of exp(x/4), {name} / sampling", ours, seconds, 1)
 
     def whole(steps: int, count: int) -> float:
-        process = processes["Rosenblatt"]
-        return best(lambda: wl.wick_integral(f, x, process.sample(steps, count, rng=0)), 1)[0]
+        """Processor time outside the kernel: a virtual machine may wait a second for memory."""
+        clear_cache()
+        start = os.times().user
+        wl.wick_integral(f, x, processes["Rosenblatt"].sample(steps, count, rng=0))
+        return os.times().user - start
 
-    # The short run varies most, so the sizes take turns, and each is given its median.
     sizes = (STEPS, PATHS), (10 * STEPS, PATHS), (STEPS, 10 * PATHS)
-    rounds = [[whole(*size) for size in sizes] for _ in range(ROUNDS)]
-    base, longer, more = map(statistics.median, zip(*rounds, strict=True))
+    base, longer, more = np.transpose([[whole(*size) for size in sizes] for _ in range(ROUNDS)])
     growth = 10 * np.log(10 * STEPS) / np.log(STEPS)
-    report("10 x the steps / N log N times the time", longer, growth * base, 1)
-    report("10 x the paths / N log N times the time", more, growth * base, 1)
+    report("10 x the steps / N log N times the processor time", longer, growth * base, 1)
+    report("10 x the paths / N log N times the processor time", more, growth * base, 1)
 
 
 def any_integrand() -> None:
     process = wl.Rosenblatt(HURST)
     sample = process.sample(1024, PATHS, rng=0)
     for name, g, times in (("tanh", sp.tanh(x), 4), ("a call", sp.Max(x - 0.5, 0), 8)):
-        (ours, result), (seconds, _) = best_in_turns(
+        (ours, result), (seconds, _) = in_turns(
             lambda g=g: wl.wick_integral(g, x, sample),
             lambda: process.sample(1024, PATHS, rng=0, workers=1),
         )
@@ -169,8 +173,11 @@ def any_integrand() -> None:
         return wl.wick_integral(sp.tanh(x), x, sample).value
 
     sizes = {"steps": 10_000, "paths": PATHS, "rng": 0}
-    ours, estimate = best(lambda: wl.monte_carlo(statistic, process, **sizes), 3)
-    theirs, values = best(lambda: statistic(process.sample(**sizes)), 3)
+    (ours, estimate), (theirs, values) = in_turns(
+        lambda: wl.monte_carlo(statistic, process, **sizes),
+        lambda: statistic(process.sample(**sizes)),
+        rounds=5,
+    )
     assert abs(estimate.mean - values.mean()) < 4 * estimate.stderr
     report("monte_carlo of tanh, 10,000 steps / the direct call", ours, theirs, 1 / 1.5)
 
@@ -272,7 +279,7 @@ def frozen_time() -> None:
 
 def footprint() -> None:
     compileall.compile_dir(Path(wl.__file__).parent, quiet=1)  # as pip did for the others
-    (ours, _), (theirs, _) = best_in_turns(
+    (ours, _), (theirs, _) = in_turns(
         lambda: in_new_process("import wicklib"), lambda: in_new_process("import sympy, numpy")
     )
     report("import wicklib / import sympy, numpy", ours, theirs, 1 / 1.25)
