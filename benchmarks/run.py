@@ -30,7 +30,7 @@ from wicklib.processes.families.rosenblatt import inversion, spectrum
 
 x, y = sp.symbols("x y")
 HURST, STEPS, PATHS = 0.7, 4096, 1000
-ROUNDS = 11
+ROUNDS, MANY_ROUNDS = 11, 44  # the second where the margin is a tenth or less
 missed: list[str] = []
 
 
@@ -128,7 +128,7 @@ def paths() -> None:
     processes = {"fBm": wl.FractionalBrownian(HURST), "Rosenblatt": wl.Rosenblatt(HURST)}
     works = [lambda p=p: p.sample(STEPS, PATHS, rng=0, workers=2) for p in processes.values()]
     # A neighbour on either core slows our two threads, so this takes the best of many rounds.
-    found = in_turns(*works, by_stochastic, rounds=4 * ROUNDS)
+    found = in_turns(*works, by_stochastic, rounds=MANY_ROUNDS)
     *samples, from_stochastic = [(times.min(), result) for times, result in found]
     drawn = dict(zip(processes, samples, strict=True))
     peers = {"stochastic": from_stochastic, "fbm": best(by_fbm, 1)}
@@ -280,7 +280,9 @@ def frozen_time() -> None:
 def footprint() -> None:
     compileall.compile_dir(Path(wl.__file__).parent, quiet=1)  # as pip did for the others
     (ours, _), (theirs, _) = in_turns(
-        lambda: in_new_process("import wicklib"), lambda: in_new_process("import sympy, numpy")
+        lambda: in_new_process("import wicklib"),
+        lambda: in_new_process("import sympy, numpy"),
+        rounds=MANY_ROUNDS,
     )
     report("import wicklib / import sympy, numpy", ours, theirs, 1 / 1.25)
     peak = in_new_process(
